@@ -7,13 +7,15 @@ from scipy.linalg import toeplitz
 
 from .._core import BLOCK, Array, Draws, in_threads
 from .._core.work import Advance
-from .._linalg import STRIP, factor, product
+from .._linalg import STRIP, aligned, factor, product
 from ..special.powers import autocovariance
 
 # Up to this many steps the product is faster than circulant embedding.
 LONGEST = 512
 # Times that are made together. Each needs only the variates up to its own.
 _PANEL = 64
+# Streams that are drawn between products. Switching more often costs an eighth of the time.
+_STREAMS = 2
 
 
 @lru_cache(maxsize=4)
@@ -35,19 +37,22 @@ def _factor(hurst: float, steps: int) -> Array:
 def sample(steps: int, hurst: float, length: float, draws: Draws, advance: Advance) -> Array:
     """Paths on [0, length], one to a row. `advance` is told of each finished share."""
     count, streams, workers = draws
-    matrix = _factor(hurst, steps) * (length**hurst / steps**hurst)
+    scale = length**hurst / steps**hurst
+    matrix = np.multiply(_factor(hurst, steps), scale, out=aligned(steps, steps))
     # Whole strips give a path the same rounding in a batch of any size.
     paths = np.empty((count + -count % STRIP, steps + 1))
     rows = STRIP * max(1, BLOCK // (STRIP * steps))
 
     def fill(start: int) -> None:
-        block = paths[start : start + rows]
-        white = streams.generator(start // rows).standard_normal((len(block), steps))
+        block = paths[start : start + _STREAMS * rows]
+        white = np.empty((len(block), steps))
+        for row in range(0, len(block), rows):
+            streams.generator((start + row) // rows).standard_normal(out=white[row : row + rows])
         block[:, 0] = 0.0
         for first in range(0, steps, _PANEL):
             end = first + _PANEL
             product(white[:, :end], matrix[:end, first:end], block[:, first + 1 : end + 1])
         advance(len(block))
 
-    in_threads(fill, range(0, count, rows), workers)
+    in_threads(fill, range(0, count, _STREAMS * rows), workers)
     return paths[:count]
