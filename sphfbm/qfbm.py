@@ -126,7 +126,7 @@ class QFractionalBM(Value):
     ) -> tuple[Place, Callable[[Array | None], Iterator[Array]]]:
         """Check the request now. Return its place, and a function that yields batches of maps.
 
-        That function writes them to the rows of its argument, if it is given one.
+        That function writes them to the rows of its argument, or without one over each other.
         """
         place, threads = Place(self.domain, where), checks.workers(workers)
         npoints = place.size
@@ -150,11 +150,16 @@ class QFractionalBM(Value):
         # Small maps gain from being made many at a time. Large ones come a few at a time.
         streams, budget = Streams.from_rng(rng), harmonic.BATCH if npoints <= 2**16 else 2**20
 
-        def batches(out: Array | None) -> Iterator[Array]:
-            paths = sampler.draw(Draws(terms, streams, threads))
+        def batches(film: Array | None) -> Iterator[Array]:
+            paths = sampler.draw(Draws(terms, streams, threads))[:, 1:]
             synthesize = harmonic.Synthesizer(place, degree_variances(self._space), threads)
-            for times in blocks(count, synthesize.width, budget, "Maps"):
-                yield synthesize(paths[:, times].T, None if out is None else out[times])
+            step = min(max(1, budget // synthesize.width), sampler.steps)
+            room = np.empty((step, npoints)) if film is None else film
+            room[0] = 0.0
+            yield room[:1]
+            for times in blocks(sampler.steps, 1, step, "Maps"):
+                out = room[: times.stop - times.start] if film is None else film[1:][times]
+                yield synthesize(paths[:, times].T, out)
 
         return place, batches
 

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sphfbm as sf
+from sphfbm.simulate import harmonic
 
 S2 = sf.Sphere(2)
 NORTH = [0, 0, 1]
@@ -86,6 +87,15 @@ def test_frames_and_workers_give_the_same_values(where, method):
     options = {"length": 2.0, "method": method, "mu": 4, "rng": 7}
     frames = list(model(33).frames(where, 90, workers=3, **options))
     np.testing.assert_array_equal(frames, model(33).sample(where, 90, workers=1, **options))
+
+
+@pytest.mark.parametrize("where", [sf.HealpixGrid(4), S2.random_points(300, rng=6)])
+def test_frames_outlive_the_batch_that_is_written_over_them(monkeypatch, where):
+    expected = model(33).sample(where, 50, rng=0)
+    monkeypatch.setattr(harmonic, "BATCH", 2**15)
+    frames = list(model(33).frames(where, 50, rng=0))
+    assert not frames[0].any()
+    np.testing.assert_allclose(frames, expected, rtol=0, atol=1e-10)
 
 
 def test_frames_holds_few_maps():

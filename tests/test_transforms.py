@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.special
 from numpy.testing import assert_allclose, assert_array_equal
 
 import sphfbm as sf
@@ -68,6 +69,45 @@ def test_products_against_direct_sums(monkeypatch, without_ducc0, grid, degree, 
     expected = coefficients * np.repeat(weights, 2 * np.arange(degree + 1) + 1) @ basis
     found = synthesis.on_rings(place.rings, coefficients, weights, 2)
     assert_allclose(found, expected, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("with_ducc0", [True, False])
+@pytest.mark.parametrize("batch", [17, 37, 70])
+@pytest.mark.parametrize(
+    "where",
+    [sf.HealpixGrid(5), sf.LonLatGrid(8, 3), np.vstack([EDGES, SPHERE.random_points(9, rng=0)])],
+    ids=["healpix", "aliased", "points"],
+)
+def test_a_batch_cut_into_shares_and_pieces(monkeypatch, without_ducc0, where, batch, with_ducc0):
+    if not with_ducc0:
+        without_ducc0()
+    monkeypatch.setattr(synthesis, "_SHARE", 1)
+    monkeypatch.setattr(synthesis, "_CACHED", 2**13)
+    degree, place = 70, Place(SPHERE, where)
+    coefficients = np.random.default_rng(0).standard_normal((batch, (degree + 1) ** 2))
+    expected = coefficients @ sf.special.harmonics(degree, place.rows, measure="probability")
+    synthesize = synthesis.on_rings if place.rings else synthesis.at_points
+    one, two, five = (
+        synthesize(place.rings or place.rows, coefficients, np.ones(degree + 1), workers)
+        for workers in (1, 2, 5)
+    )
+    assert_allclose(one, expected, rtol=0, atol=1e-12 * np.abs(expected).max())
+    assert_array_equal(two, one)
+    assert_array_equal(five, one)
+
+
+@pytest.mark.parametrize("degree", [46, 127, 500, 4095])
+def test_the_orders_left_out_near_a_pole_are_below_rounding(degree):
+    theta = np.geomspace(1e-4, 0.7, 40)
+    stage = products.Legendre(np.ones(degree + 1), theta, False, 1)
+    halves = np.zeros((len(theta), 2, degree + 1, 2))
+    kept = np.array([stage.unfold(halves, slice(i, i + 1))[0].shape[2] for i in range(len(theta))])
+    m, radius = kept[kept <= degree], np.sin(theta[kept <= degree])
+    assert len(m) > 10
+    # A Gegenbauer polynomial is largest at 1, which bounds the function of mean square 1.
+    ratio = scipy.special.gammaln(degree + m + 1) - scipy.special.gammaln(degree - m + 1)
+    bound = (np.log(4 * degree + 2) + ratio) / 2 + m * np.log(radius / 2)
+    assert np.all(bound - scipy.special.gammaln(m + 1) < np.log(1e-17))
 
 
 @pytest.mark.needs("healpy")

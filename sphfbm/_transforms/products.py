@@ -9,45 +9,80 @@ from functools import lru_cache
 import numpy as np
 
 from .._core import Array, Index, blocks, in_threads
-from .._linalg import product
+from .._linalg import aligned, product
 from ..special.spherical import polar_factors
-from . import backend
-from .layout import Rings
 
 # Values of Legendre functions that are tabulated at once. The last table is kept.
 TABLE = 2**24
-# Values in one product. Each call to NumPy passes the lock between threads, so orders go together.
-_STACK = 2**18
+# Terms that are gathered at once, in the cache. Each call to NumPy passes the lock between threads,
+# so orders go together.
+_STACK = 2**16
+_Stack = tuple[slice, Index, Array]
 
 
-def legendre(
-    coefficients: Array, weights: Array, theta: Array, mirrored: bool, workers: int = 1
-) -> np.ndarray:
-    """The f_m(θ) for which a series is f_0 + 2·Re Σ f_m·e^(imφ), of shape (m, θ, batch)."""
-    size, batch = len(weights), len(coefficients)
-    # The orders of a ring lie together, and their odd number keeps rings out of one cache set.
-    sums = np.empty((len(theta), size | 1, batch), dtype=np.complex128).swapaxes(0, 1)[:size]
-    north = theta[: (len(theta) + 1) // 2] if mirrored else theta
+class Legendre:
+    """Sums series over their degrees, up to `batch` at a time, at the colatitudes `theta`.
 
-    def fill(orders: slice) -> None:
-        # The degrees from m up, by the parity of l − m. Past the last one the table holds zeros.
-        m, count = np.arange(size)[orders, None, None], (size - orders.start + 1) // 2
-        l = np.minimum(m + np.arange(2 * count).reshape(-1, 2).T, size - 1)
-        sines, scales = l * l + 2 * m, (weights[l] * np.where(m, np.sqrt(0.5), 1.0))[..., None]
-        pairs = np.empty((*l.shape, batch), dtype=np.complex128)
-        np.multiply(coefficients.T[sines - (m > 0)], scales, out=pairs.real)
-        np.multiply(coefficients.T[sines], scales * -np.sign(m[..., None]), out=pairs.imag)
-        factors = np.moveaxis(table[orders, : 2 * count].reshape(len(m), count, 2, -1), 1, -1)
-        even, odd = product(factors, pairs.view(np.float64)).view(np.complex128).swapaxes(0, 1)
-        np.add(even, odd, out=sums[orders, rings])
-        if mirrored:
-            np.subtract(even, odd, out=sums[orders, ::-1][:, rings])
+    If they are `mirrored`, the even and the odd terms of a northern ring serve its image too.
+    `order` lists the rings as `unfold` returns them, each followed by any image.
+    """
 
-    for rings in blocks(len(north), size**2, TABLE, "rings"):
-        table = _table(size - 1, north[rings].tobytes())
-        stacks = blocks(size, 2 * batch * (size + table.shape[2]), _STACK)
-        in_threads(fill, list(stacks), workers if batch > 1 else 1)
-    return sums
+    def __init__(self, weights: Array, theta: Array, mirrored: bool, batch: int) -> None:
+        ring, self.size, self.batch = np.arange(len(theta)), len(weights), batch
+        self.order = np.where(ring % 2, ring[-1] - ring // 2, ring // 2) if mirrored else ring
+        self.north = theta[: (len(theta) + 1) // 2] if mirrored else theta
+        self.radius = np.sin(self.north)
+        self.sides = np.array([[1.0, 1.0], [1.0, -1.0]])[: 1 + mirrored]
+        stacks = blocks(self.size, 2 * batch * self.size, _STACK)
+        self.stacks = [_stack(weights, orders) for orders in stacks]
+
+    def __call__(self, coefficients: Array, workers: int) -> Array:
+        """The sums by northern ring, by parity of l − m, by m and by series, as pairs of floats."""
+        size, parts = self.size, 2 * len(coefficients)
+        # An odd number of orders keeps the rings out of one cache set.
+        halves = aligned(len(self.north), 2, size | 1, parts)[:, :, :size]
+
+        def fill(stack: _Stack) -> None:
+            orders, index, scales = stack
+            (_, m, _, l), terms = index.shape, coefficients.T[index]
+            pairs = aligned(m, 2, l, parts)
+            np.multiply(terms[0], scales[0], out=pairs[..., ::2])
+            np.multiply(terms[1], scales[1], out=pairs[..., 1::2])
+            factors = table[orders, : 2 * l].reshape(m, l, 2, -1).transpose(0, 2, 3, 1)
+            product(factors, pairs, halves[rings, :, orders].swapaxes(0, 2))
+
+        for rings in blocks(len(self.north), size**2, TABLE, "rings"):
+            table = self.table(rings)
+            in_threads(fill, self.stacks, workers if parts > 2 else 1)
+        return halves
+
+    def table(self, north: slice) -> Array:
+        """The Legendre functions on some northern rings."""
+        return _table(self.size - 1, self.north[north].tobytes())
+
+    def unfold(self, halves: Array, north: slice) -> tuple[np.ndarray, slice]:
+        """For some northern rings and their images: the sums (batch, ring, m), and their places.
+
+        The sums are the f_m for which a series is f_0 + 2·Re Σ f_m·e^(imφ).
+        """
+        # A Legendre function is below √(4l + 2)·((l + ½)·sin θ/2)^m/m!: past this m, below 1e-17.
+        reach = int(1.36 * self.size * self.radius[north].max()) + 45
+        part, sides = halves[north, :, :reach], len(self.sides)
+        rings = slice(sides * north.start, min(sides * north.stop, len(self.order)))
+        # BLAS takes a sum and a difference faster than NumPy does.
+        sums = np.matmul(self.sides, part.reshape(len(part), 2, -1)).view(np.complex128)
+        by_ring = sums.reshape(len(part) * sides, part.shape[2], -1)[: rings.stop - rings.start]
+        return by_ring.transpose(2, 0, 1), rings
+
+
+def _stack(weights: Array, orders: slice) -> _Stack:
+    """The places and the factors of the cosines and the sines, by m, by parity and by degree."""
+    m, count = np.arange(orders.start, orders.stop)[:, None, None], len(weights) - orders.start
+    # Past the last degree the table holds zeros.
+    l = np.minimum(m + np.arange(count + count % 2).reshape(-1, 2).T, len(weights) - 1)
+    sines, scales = l * l + 2 * m, weights[l] * np.where(m, np.sqrt(0.5), 1.0)
+    index = np.array([sines - (m > 0), sines])
+    return orders, index, np.array([scales, scales * -np.sign(m)])[..., None]
 
 
 @lru_cache(maxsize=1)
@@ -60,32 +95,24 @@ def _table(degree: int, colatitudes: bytes) -> Array:
     return table
 
 
-def fourier(sums: np.ndarray, rings: Rings, values: Array, workers: int) -> None:
-    """Write the `values` (batch, points) on `rings` of the series with these `legendre` sums."""
-    orders, starts = np.arange(len(sums))[:, None], rings.starts
-
-    def fill(run: Index) -> None:
-        n, part = int(rings.counts[run[0]]), slice(run[0], run[-1] + 1)
-        turned = np.empty((max(len(sums), n // 2 + 1), len(run), len(values)), dtype=np.complex128)
-        turns = np.exp(1j * orders * rings.first[part])[..., None]
-        np.multiply(sums[:, part], turns, out=turned[: len(sums)])
-        turned[len(sums) :] = 0.0
-        out = values[:, starts[run[0]] :][:, : n * len(run)].reshape(len(values), -1, n)
-        backend.real_series(_aliased(turned, n) if 2 * len(sums) - 2 >= n else turned, out.T)
-
-    # Runs of rings that have one length, and that together stay in the cache.
-    step = np.arange(len(starts)) // max(1, 2**16 // sums[:, 0].size)
-    ends = np.flatnonzero(np.diff(rings.counts) | np.diff(step)) + 1
-    in_threads(fill, np.split(np.arange(len(starts)), ends), workers)
+def fourier(leg: np.ndarray, map: Array, nphi: Index, phi0: Array, ringstart: Index) -> None:
+    """As ducc0's `leg2map`: write the values (batch, points) for sums (batch, ring, m)."""
+    orders = np.arange(leg.shape[2])[:, None]
+    for run in np.split(np.arange(len(nphi)), np.flatnonzero(np.diff(nphi)) + 1):
+        n, part = int(nphi[run[0]]), slice(run[0], run[-1] + 1)
+        turned = leg.T[:, part] * np.exp(1j * orders * phi0[part])[..., None]
+        half = _aliased(turned, n) if 2 * len(orders) - 2 >= n else turned
+        for series, start in zip(half.transpose(1, 2, 0), ringstart[part].tolist(), strict=True):
+            np.fft.irfft(series, n, norm="forward", out=map[:, start : start + n])
 
 
 def _aliased(series: np.ndarray, n: int) -> np.ndarray:
     """The orders 0, …, n//2 that n equally spaced points cannot tell from those of `series`."""
-    half = np.zeros((n // 2 + 1, *series.shape[1:]), dtype=np.complex128)
-    for start in range(0, len(series), n):
-        ahead = series[start : start + len(half)]
-        half[: len(ahead)] += ahead
-        # The order start + n − k appears as −k.
-        behind = series[start + n - n // 2 : start + n + 1]
-        half[::-1][: len(behind)] += behind.conj()
-    return half
+    folded = np.zeros((n, *series.shape[1:]), dtype=np.complex128)
+    whole = len(series) - len(series) % n
+    if whole:
+        series[:whole].reshape(-1, *folded.shape).sum(axis=0, out=folded)
+    folded[: len(series) - whole] += series[whole:]
+    folded[0] -= series[0] / 2
+    # The order n − k appears as −k.
+    return folded[: n // 2 + 1] + folded[-np.arange(n // 2 + 1)].conj()

@@ -8,36 +8,38 @@ from functools import cache, partial
 
 import numpy as np
 
-from .._core import Array, Index, in_threads
+from .._core import Array, Index, blocks, in_threads
 from . import products, scattered
 from .backend import ducc
 from .layout import Rings
 
 # From this many series on, matrix products beat ducc0, provided that their table is kept.
 _BATCH = 16
+# The Legendre sums that a thread makes at once, and those that it then takes through the cache.
+_SHARE, _CACHED = 2**21, 2**16
 
 
 def on_rings(
     rings: Rings, coefficients: Array, weights: Array, workers: int, out: Array | None = None
 ) -> Array:
     """The values (batch, points), ring after ring, for coefficients (batch, count)."""
-    values = np.empty((len(coefficients), rings.size)) if out is None else out
-    theta, orders = np.arctan2(rings.radius, rings.height), np.arange(len(weights))
+    count, orders = len(coefficients), np.arange(len(weights))
+    values = np.empty((count, rings.size)) if out is None else out
+    theta = np.arctan2(rings.radius, rings.height)
     table = len(orders) ** 2 * ((len(theta) + 1) // 2 if rings.mirrored else len(theta))
-    batched = not ducc() or (len(coefficients) >= _BATCH and table <= products.TABLE)
-    # Rings of one length side by side, since ducc0 keeps the last plan of an FFT.
-    order = slice(None) if batched else np.argsort(rings.counts, kind="stable")
-    counts, starts = (x[order].astype(np.uint64) for x in (rings.counts, rings.starts))
-    pixels = {"nphi": counts, "phi0": rings.first[order], "ringstart": starts}
-    if batched:
-        sums = products.legendre(coefficients, weights, theta, rings.mirrored, workers)
-        if ducc():
-            ducc().sht.leg2map(leg=sums.T, map=values, nthreads=workers, **pixels)
-        else:
-            products.fourier(sums, rings, values, workers)
+    if not ducc() or (count >= _BATCH and table <= products.TABLE):
+        # An even number of shares, each a multiple of four series, which fill a cache line.
+        # A table too large to be kept must serve the whole batch at once.
+        pairs = round(count / max(2 * _BATCH, _SHARE / (len(orders) * len(theta))))
+        share = 4 * -(-count // (8 * pairs)) if pairs and table <= products.TABLE else count
+        stage = products.Legendre(weights, theta, rings.mirrored, share)
+        _by_products(stage, rings, coefficients, values, workers)
         return values
+    # Rings of one length side by side, since ducc0 keeps the last plan of an FFT.
+    order = np.argsort(rings.counts, kind="stable")
     # NumPy asks for huge pages, which spares a large transform most of its page faults.
     leg = np.empty((len(orders), _row_length(len(theta))), dtype=np.complex128)[:, : len(theta)]
+    pixels = _pixels(rings, order)
     for alm, one in zip(_pack(coefficients, weights), values, strict=True):
         _legendre(alm, orders, theta[order], leg, workers)
         ducc().sht.leg2map(leg=leg.T[None], map=one[None], nthreads=workers, **pixels)
@@ -59,8 +61,10 @@ def at_points(points: Array, coefficients: Array, weights: Array, workers: int) 
     packed = _pack(coefficients, weights) if ducc() else None
 
     def fill(draw: int) -> None:
-        def in_numpy(orders: Index, theta: Array, out: np.ndarray, _: int) -> None:
-            out[:] = products.legendre(coefficients[draw, None], weights, theta, True)[orders, :, 0]
+        def in_numpy(orders: Index, theta: Array, out: np.ndarray, workers: int) -> None:
+            stage = products.Legendre(weights, theta, True, 1)
+            sums, _ = stage.unfold(stage(coefficients[draw, None], workers), slice(0, len(theta)))
+            out[:, stage.order] = sums[0].T[orders]
 
         legendre = in_numpy if packed is None else partial(_legendre, packed[draw])
         values[draw] = scattered.evaluate(legendre, degree, angles, workers // outer)
@@ -79,6 +83,33 @@ def _legendre(alm: np.ndarray, orders: Index, theta: Array, out: np.ndarray, wor
     m, flat = orders.astype(_order_type()), alm.reshape(1, -1)
     layout = {"lmax": len(alm) - 1, "mval": m, "mstart": m, "lstride": alm.shape[1]}
     ducc().sht.alm2leg(alm=flat, theta=theta, leg=out.T[None], nthreads=workers, **layout)
+
+
+def _by_products(
+    stage: products.Legendre, rings: Rings, coefficients: Array, values: Array, workers: int
+) -> None:
+    """Fill `values`. A thread takes its share of the batch through both stages without waiting."""
+    shares, pixels = list(blocks(len(values), 1, stage.batch)), _pixels(rings, stage.order)
+    fourier = ducc().sht.leg2map if ducc() else products.fourier
+    inner = max(1, workers // len(shares))
+    if len(shares) > 1:
+        stage.table(slice(None))  # Otherwise each thread would make its own.
+
+    def fill(share: slice) -> None:
+        def finish(north: slice) -> None:
+            sums, part = stage.unfold(halves, north)
+            fourier(leg=sums, map=values[share], **{name: x[part] for name, x in pixels.items()})
+
+        halves = stage(coefficients[share], inner)
+        in_threads(finish, list(blocks(len(halves), halves[0].size, _CACHED)), inner)
+
+    in_threads(fill, shares, workers)
+
+
+def _pixels(rings: Rings, order: Index) -> dict[str, np.ndarray]:
+    """The rings in this order, as ducc0 names their parts."""
+    counts, starts = (x[order].astype(np.uint64) for x in (rings.counts, rings.starts))
+    return {"nphi": counts, "phi0": rings.first[order], "ringstart": starts}
 
 
 def _pack(coefficients: Array, weights: Array) -> np.ndarray:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core import Array, Draws, Index, Streams, blocks, in_threads, limits
+from .._core import BLOCK, Array, Draws, Index, Streams, blocks, in_threads, limits
 from .._place import Place
 from .._transforms import synthesis
 from ..geometry import Sphere, distances, distinct, lifted
@@ -12,7 +12,7 @@ from ..special.spherical import harmonic_count, harmonic_counts, harmonics
 
 # The most values of harmonics that are tabulated at once.
 _TABLE = 2**22
-# The values that a batch of draws may hold while it is summed.
+# The values that a batch of draws may hold, and as many again in its Legendre sums.
 BATCH = 2**23
 # The first coefficients of several draws share a stream, so that short series cost little seeding.
 _HEAD, _GROUP = 1024, 64
@@ -69,9 +69,10 @@ class Synthesizer:
             self.size = len(self.points)
         self.small = not self.rings and self.count * self.size <= _TABLE
         self.transforms = d == 2 and self.size > 0 and not (self.small and degree < 32)
-        # The values that one draw holds: its coefficients, its Legendre sums and its map.
+        # The values that one draw holds: its coefficients and its map, or its Legendre sums.
         rows = len(self.rings.counts) if self.rings else min(self.size, max(degree, 64))
-        self.width = self.count + (self.size + 2 * (degree + 1) * rows) * self.transforms
+        held = max(self.count + self.size, 2 * (degree + 1) * rows)
+        self.width = held if self.transforms else self.count
         self.origin = None if origin is None else lifted(place.domain, origin)[None]
 
     def __call__(self, coefficients: Array, out: Array | None = None) -> Array:
@@ -134,12 +135,15 @@ def sample(place: Place, variances: Array, origin: Array | None, draws: Draws) -
 
 def white_noise(streams: Streams, draws: slice, terms: int, workers: int) -> Array:
     """The coefficients of some draws. Each depends on the seed, its draw and its index alone."""
-    white, head = np.empty((draws.stop - draws.start, terms)), min(terms, _HEAD)
-
-    def fill(row: int) -> None:
-        streams.child(1, draws.start + row).fill(white[row], max(1, workers // len(white)))
-
-    in_threads(fill, range(len(white) if terms > _HEAD else 0), workers)
+    # Rows of 2ⁿ values would put each column, which the sums read, in a single cache set.
+    white, head = np.empty((draws.stop - draws.start, terms + 8))[:, :terms], min(terms, _HEAD)
+    # Seeding holds the lock between threads, so it comes before they start.
+    pieces = [
+        (streams.child(1, draw).generator(start // BLOCK), row[start : start + BLOCK])
+        for start in range(0, terms if terms > _HEAD else 0, BLOCK)
+        for draw, row in enumerate(white, draws.start)
+    ]
+    in_threads(lambda piece: piece[0].standard_normal(out=piece[1]), pieces, workers)
     for first in range(draws.start - draws.start % _GROUP, draws.stop, _GROUP):
         start, stop = max(first, draws.start), min(first + _GROUP, draws.stop)
         shared = streams.child(0).generator(first // _GROUP).standard_normal((stop - first, _HEAD))
