@@ -86,10 +86,11 @@ def law(monkeypatch):
             assert shape[0] == count > used
             return np.eye(*shape, k=shape[1] - used)
 
-        def coefficients(noise, draws, terms, workers):
+        def coefficients(noise, draws, white, workers):
             nonlocal used
             used = 0
-            return unit_vectors((count, terms))
+            white[:] = unit_vectors(white.shape)
+            return white
 
         monkeypatch.setattr(Streams, "normal", lambda self, shape, workers=1: unit_vectors(shape))
         monkeypatch.setattr(harmonic, "white_noise", coefficients)
@@ -264,10 +265,32 @@ def test_an_exact_sample_reads_no_stream_twice(monkeypatch, where, size):
     assert len(read) == len(set(read)) > 3
 
 
+@pytest.mark.parametrize("size", [1, 3, 70])
+@pytest.mark.parametrize(
+    "where",
+    [sf.HealpixGrid(16), sf.LonLatGrid(40), SPHERE.random_points(3000, rng=0)],
+    ids=["healpix", "lonlat", "points"],
+)
+def test_coefficients_may_wait_inside_their_maps(monkeypatch, where, size):
+    monkeypatch.setattr(synthesis, "_SHARE", 1)
+    room, shared = harmonic._room, []
+
+    def watched(maps, terms):
+        shared.append(np.shares_memory(white := room(maps, terms), maps))
+        return white
+
+    monkeypatch.setattr(harmonic, "_room", watched)
+    inside = FBM.sample(where, size, degree=40, rng=0, workers=2)
+    monkeypatch.setattr(harmonic, "_room", lambda maps, terms: np.empty((len(maps), terms)))
+    assert shared == [True]
+    assert_allclose(inside, FBM.sample(where, size, degree=40, rng=0), rtol=0, atol=1e-12)
+
+
 def test_noise_has_no_repeats_across_blocks_and_draws():
-    white = harmonic.white_noise(Streams(1), slice(60, 70), 70_000, 2)
+    white = harmonic.white_noise(Streams(1), slice(60, 70), np.empty((10, 70_000)), 2)
     assert len(np.unique(white)) == white.size
-    assert_array_equal(harmonic.white_noise(Streams(1), slice(65, 66), 2000, 1)[0], white[5, :2000])
+    one = harmonic.white_noise(Streams(1), slice(65, 66), np.empty((1, 2000)), 1)
+    assert_array_equal(one[0], white[5, :2000])
 
 
 @pytest.mark.needs("healpy")

@@ -76,7 +76,10 @@ class Synthesizer:
         self.origin = None if origin is None else lifted(place.domain, origin)[None]
 
     def __call__(self, coefficients: Array, out: Array | None = None) -> Array:
-        """Values (batch, npoints) for coefficients (batch, count), which it may overwrite."""
+        """Values (batch, npoints) for coefficients (batch, count), which it may overwrite.
+
+        Each row of `out` may hold its own coefficients: they are read before it is written.
+        """
         weights = self.weights
         if self.origin is not None:
             # Shifting the constant term is cheaper than shifting every value.
@@ -129,14 +132,25 @@ def sample(place: Place, variances: Array, origin: Array | None, draws: Draws) -
     evaluate = Synthesizer(place, variances, workers, origin)
     values = np.empty((count, place.size))
     for part in blocks(count, evaluate.width, BATCH, "samples"):
-        evaluate(white_noise(streams, part, evaluate.count, workers), values[part])
+        white = white_noise(streams, part, _room(values[part], evaluate.count), workers)
+        evaluate(white, values[part])
     return values
 
 
-def white_noise(streams: Streams, draws: slice, terms: int, workers: int) -> Array:
-    """The coefficients of some draws. Each depends on the seed, its draw and its index alone."""
-    # Rows of 2ⁿ values would put each column, which the sums read, in a single cache set.
-    white, head = np.empty((draws.stop - draws.start, terms + 8))[:, :terms], min(terms, _HEAD)
+def _room(maps: Array, terms: int) -> Array:
+    """Room for the coefficients of each map: inside it if they fit, as fresh memory is slow.
+
+    Each row is shifted by a cache line, or a column might fall into a single cache set.
+    """
+    count, size = maps.shape
+    if terms + 8 * count > size:
+        return np.empty((count, terms + 8))[:, :terms]
+    return np.lib.stride_tricks.as_strided(maps, (count, terms), (8 * (size + 8), 8))
+
+
+def white_noise(streams: Streams, draws: slice, white: Array, workers: int) -> Array:
+    """Fill `white` with coefficients. Each depends on the seed, its draw and its index alone."""
+    terms, head = white.shape[1], min(white.shape[1], _HEAD)
     # Seeding holds the lock between threads, so it comes before they start.
     pieces = [
         (streams.child(1, draw).generator(start // BLOCK), row[start : start + BLOCK])
