@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import Array, limits, progress
+from .._core import Array, blocks, limits, progress
 
 # Modes followed at once, which bounds the memory of `squared_norms`.
 _BLOCK = 2**22
@@ -112,9 +112,8 @@ class Chain:
                 "Two frequencies of this string agree to nine digits, so their norms cannot be "
                 "told apart in double precision. Ask for fewer modes, or break its symmetry."
             )
-        step = max(1, _BLOCK // len(self.ends))
-        blocks = [self.squared_norms(high[n : n + step]) for n in range(0, count, step)]
-        return high, np.concatenate(blocks)
+        parts = blocks(count, len(self.ends), _BLOCK)
+        return high, np.concatenate([self.squared_norms(high[part]) for part in parts])
 
     def squared_norms(self, omega: Array) -> Array:
         """‖A‖² = −B·(∂A/∂λ)/2 at the tied end (2.33), at eigenfrequencies.
