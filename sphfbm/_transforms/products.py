@@ -31,7 +31,8 @@ class Legendre:
         ring, self.size, self.batch = np.arange(len(theta)), len(weights), batch
         self.order = np.where(ring % 2, ring[-1] - ring // 2, ring // 2) if mirrored else ring
         self.north = theta[: (len(theta) + 1) // 2] if mirrored else theta
-        self.radius = np.sin(self.north)
+        # A Legendre function is below √(4l + 2)·((l + ½)·sin θ/2)^m/m!: past this m, below 1e-17.
+        self.reach = (1.36 * self.size * np.sin(self.north) + 45).astype(int).tolist()
         self.sides = np.array([[1.0, 1.0], [1.0, -1.0]])[: 1 + mirrored]
         stacks = blocks(self.size, 2 * batch * self.size, _STACK)
         self.stacks = [_stack(weights, orders) for orders in stacks]
@@ -65,9 +66,7 @@ class Legendre:
 
         The sums are the f_m for which a series is f_0 + 2·Re Σ f_m·e^(imφ).
         """
-        # A Legendre function is below √(4l + 2)·((l + ½)·sin θ/2)^m/m!: past this m, below 1e-17.
-        reach = int(1.36 * self.size * self.radius[north].max()) + 45
-        part, sides = halves[north, :, :reach], len(self.sides)
+        part, sides = halves[north, :, : max(self.reach[north])], len(self.sides)
         rings = slice(sides * north.start, min(sides * north.stop, len(self.order)))
         # BLAS takes a sum and a difference faster than NumPy does.
         sums = np.matmul(self.sides, part.reshape(len(part), 2, -1)).view(np.complex128)
