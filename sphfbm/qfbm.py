@@ -126,7 +126,8 @@ class QFractionalBM(Value):
     ) -> tuple[Place, Callable[[Array | None], Iterator[Array]]]:
         """Check the request now. Return its place, and a function that yields batches of maps.
 
-        That function writes them to the rows of its argument, or without one over each other.
+        That function writes them to the rows of its argument. Without one, each batch overwrites
+        the last.
         """
         place, threads = Place(self.domain, where), checks.workers(workers)
         npoints = place.size
@@ -153,7 +154,8 @@ class QFractionalBM(Value):
         def batches(film: Array | None) -> Iterator[Array]:
             paths = sampler.draw(Draws(terms, streams, threads))[:, 1:]
             synthesize = harmonic.Synthesizer(place, degree_variances(self._space), threads)
-            step = min(max(1, budget // synthesize.width), sampler.steps)
+            most = min(budget // synthesize.width, harmonic.BATCH // max(npoints, 1), sampler.steps)
+            step = max(1, most)
             room = np.empty((step, npoints)) if film is None else film
             room[0] = 0.0
             yield room[:1]

@@ -108,6 +108,17 @@ def test_frames_holds_few_maps():
     assert peak < 20 * 8 * grid.shape[0]
 
 
+@pytest.mark.parametrize("d", [2, 3])
+def test_frames_of_a_short_series_at_many_points_is_a_stream(monkeypatch, d):
+    monkeypatch.setattr(harmonic, "BATCH", 2**16)
+    points = sf.Sphere(d).random_points(2000, rng=0)
+    tracemalloc.start()
+    count = sum(1 for _ in model(2, d=d).frames(points, 2000, workers=1))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * count * len(points) / 5
+
+
 def test_frames_takes_its_seed_when_it_is_called():
     generator = np.random.default_rng(8)
     first, second = model().frames(NORTH, 2, rng=generator), model().frames(NORTH, 2, rng=generator)
